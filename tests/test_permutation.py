@@ -10,6 +10,7 @@ from scipy import stats
 from meff.association.api import associate
 from meff.association.catalogue import TABLE_TESTS
 from meff.association.design import Design
+from meff.counting import differences
 from meff.errors import InputError
 from meff.genotypes import Genotypes
 from meff.permutation import engine, labels, residuals, screen
@@ -64,6 +65,18 @@ def test_case_counts_around_counter_depths(n_cases):
     codes[:, 5], codes[0, 5] = 1, 2  # every case is a carrier
     codes[:, 6], codes[:2, 6] = -1, (0, 1)  # nearly every case is uncalled
     assert_matches_naive(codes, binary_trait(rng, 300, n_cases), ["trend", "dominant"], 6)
+
+
+@pytest.mark.parametrize(("n_samples", "slab_words"), [(65, 1), (192, 1), (300, 2)])
+def test_slabs_of_samples_add_up(n_samples, slab_words, monkeypatch, example):
+    monkeypatch.setattr(differences, "SLAB_WORDS", slab_words)
+    rng = np.random.default_rng(n_samples)
+    codes = example[:n_samples, : 2 * screen.RUN + 7].copy()
+    codes[rng.random(codes.shape) < 0.03] = -1
+    lists = differences.differences(Genotypes.from_codes(codes))
+    assert len(lists.edges) > 1 and (lists.parents != differences.NO_PARENT).any()
+    trait = binary_trait(rng, n_samples, n_samples // 3)
+    assert_matches_naive(codes, trait, ["trend", "recessive", "linear"], 12)
 
 
 def test_more_cases_than_sixteen_bits_hold():

@@ -27,7 +27,7 @@ def tile_columns(columns: Floats, rows: Integers, n_samples: int) -> Floats:
 
 def plane_sums(lists: Differences, tile: NDArray[Any]) -> NDArray[Any]:
     """Variants x 3 planes x 16 lanes. No lane's arithmetic depends on another's."""
-    sums = np.empty((len(lists.parents), 3, SUM_LANES), tile.dtype)
+    sums = np.zeros((len(lists.parents), 3, SUM_LANES), tile.dtype)
     _sum_planes(lists, tile, sums)
     return sums
 
@@ -36,14 +36,14 @@ def plane_sums(lists: Differences, tile: NDArray[Any]) -> NDArray[Any]:
 def _sum_planes(lists: Differences, tile: NDArray[Any], sums: NDArray[Any]) -> None:
     parents, edges, samples = lists
     zero = load(tile, len(tile) - 1)
-    for variant in range(len(parents)):
-        for plane in range(3):
-            row = 3 * variant + plane
-            parent = parents[variant, plane]
-            total = zero if parent == NO_PARENT else load(sums, 3 * parent + plane)
+    for slab in range(len(edges)):
+        for row in range(3 * len(parents)):
+            total = load(sums, row)
             for adding in range(2):
                 change = zero
-                for entry in range(edges[2 * row + adding], edges[2 * row + adding + 1], 4):
+                for entry in range(
+                    edges[slab, 2 * row + adding], edges[slab, 2 * row + adding + 1], 4
+                ):
                     at = np.uint64(entry)
                     first = plus(load(tile, samples[at]), load(tile, samples[at + np.uint64(1)]))
                     second = plus(
@@ -53,3 +53,8 @@ def _sum_planes(lists: Differences, tile: NDArray[Any], sums: NDArray[Any]) -> N
                     change = plus(change, plus(first, second))
                 total = plus(total, change) if adding else minus(total, change)
             store(sums, row, total)
+    for variant in range(len(parents)):
+        for plane in range(3):
+            row, parent = 3 * variant + plane, parents[variant, plane]
+            if parent != NO_PARENT:
+                store(sums, row, plus(load(sums, row), load(sums, 3 * parent + plane)))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from meff.arrays import Integers, Words
 from meff.compiled import kernel
-from meff.counting.counters import MIN_DEPTH, add, clear, copy, count_rows, outside, read_lane
+from meff.counting.counters import MIN_DEPTH, add, clear, copy, count_rows, outside, read_lane, step
 from meff.counting.differences import NO_PARENT, WINDOW, Differences
 from meff.counting.vectors import (
     BIT_LANES,
@@ -31,6 +31,7 @@ SCALE = 1 << SCALE_BITS
 VARIANT, LANE, CARRIERS, HOMOZYGOTES, UNCALLED = range(5)
 
 LOT = 1 << 20
+RUN = 64  # variants that go over one slab of samples together
 
 Hits = NDArray[np.int32]
 
@@ -60,7 +61,7 @@ def find_hits(
     empty = (low > top) | (high < 0)
     limits = np.where(empty[..., None], [1, 0], bands.limits.clip(0, top))
     bands = bands._replace(limits=limits)
-    work = aligned_zeros((3 * WINDOW * depth + wide + 1, ROW_WORDS), np.uint64)
+    work = aligned_zeros((3 * (WINDOW + RUN) * depth + wide + 1, ROW_WORDS), np.uint64)
     hits = np.empty((LOT + len(limits) * BIT_LANES, 5), np.int32)
     count = 0
     for number, tile in enumerate(tiles):
@@ -70,6 +71,42 @@ def find_hits(
             order = np.argsort(hits[:count, VARIANT].astype(np.uint16), kind="stable")
             yield hits.take(order, axis=0)
             count = 0
+
+
+@step
+def _count_variant(work: Words, depth: int, tile: Words, lists: Differences, variant: int) -> int:
+    """Count the cases in a variant's three planes, and say where those counters begin."""
+    parents, edges, _ = lists
+    ahead = 3 * WINDOW * depth
+    if len(edges) > 1 and variant % RUN == 0:
+        # A run's changes in all slabs but the first are counted ahead.
+        clear(work, ahead, 3 * RUN * depth)
+        for slab in range(1, len(edges)):
+            for row in range(3 * min(RUN, len(parents) - variant)):
+                _count_changes(
+                    work, ahead + row * depth, depth, tile, lists, slab, 3 * variant + row
+                )
+    counters = 3 * (variant % WINDOW) * depth
+    for plane in range(3):
+        at, parent = counters + plane * depth, parents[variant, plane]
+        if parent == NO_PARENT:
+            clear(work, at, depth)
+        else:
+            copy(work, at, (3 * (parent % WINDOW) + plane) * depth, depth)
+        if len(edges) > 1:
+            add(work, at, depth, ahead + (3 * (variant % RUN) + plane) * depth, depth)
+        _count_changes(work, at, depth, tile, lists, 0, 3 * variant + plane)
+    return counters
+
+
+@step
+def _count_changes(
+    work: Words, at: int, depth: int, tile: Words, lists: Differences, slab: int, row: int
+) -> None:
+    for adding in range(2):
+        start, stop = lists.edges[slab, 2 * row + adding], lists.edges[slab, 2 * row + adding + 1]
+        if start < stop:
+            count_rows(work, at, depth, tile, lists.samples, start, stop, not adding)
 
 
 @kernel(_nrt=False)
@@ -83,25 +120,15 @@ def _scan(
     work: Words,
     hits: Hits,
 ) -> int:
-    """`work` holds three counters for each of WINDOW variants, a wide one, and a row of flags."""
-    parents, edges, samples = lists
+    """`work` holds three counters each for WINDOW + RUN variants, a wide one, and flags."""
+    parents = lists.parents
     uncalled, slopes, limits = bands
     wide = depth + SCALE_BITS + 1
-    combined = 3 * WINDOW * depth
+    combined = 3 * (WINDOW + RUN) * depth
     flags = combined + wide
     count = 0
     for variant in range(len(parents)):
-        counters = 3 * (variant % WINDOW) * depth
-        for plane in range(3):
-            at, parent = counters + plane * depth, parents[variant, plane]
-            if parent == NO_PARENT:
-                clear(work, at, depth)
-            else:
-                copy(work, at, (3 * (parent % WINDOW) + plane) * depth, depth)
-            for adding in range(2):
-                edge = 6 * variant + 2 * plane + adding
-                count_rows(work, at, depth, tile, samples, edges[edge], edges[edge + 1], not adding)
-
+        counters = _count_variant(work, depth, tile, lists, variant)
         carriers, homozygous = counters + CARRIER * depth, counters + HOMOZYGOUS * depth
         missing = counters + MISSING * depth
         extreme = outside(work, missing, depth, uncalled[variant, 0], uncalled[variant, 1])
