@@ -24,8 +24,9 @@ def run_slide(study, name="run", *, shards=(f"0-{COUNT}",), n_parts=1, **config)
     adjusted = {"covariates": "covariates" in config, "strata": False}
     plan = plan_slide(settings, plan_analyses(qc.cohort.traits, settings["tests"], **adjusted))
     cohort, options = folder / "cohort.npz", settings["slide"]
-    parts, files, models = qc.part_paths if plan.analyses else [], [], folder / "models.npz"
-    for number, part in enumerate(parts):
+    parts, files = qc.part_paths if plan.analyses else [], []
+    prepared = [folder / f"models.{number}.npz" for number in range(len(parts))]
+    for number, (part, models) in enumerate(zip(parts, prepared, strict=True)):
         chosen = {"window": options["window"], "scale": options["scale"], "planned": plan.planned}
         prepare_slide(models, part=part, cohort=cohort, analyses=plan.analyses, **chosen)
         for shard in shards:
@@ -34,7 +35,8 @@ def run_slide(study, name="run", *, shards=(f"0-{COUNT}",), n_parts=1, **config)
                 files[-1], models=models, part=part, cohort=cohort, shard=shard, seed=1, digest="a"
             )
     merged = {"plan": plan, "shards": shards, "options": options, "alphas": [0.05, 0.01]}
-    merge_slide(folder / "slide.npz", files=files, parts=parts, cohort=cohort, digest="a", **merged)
+    inputs = {"files": files, "models": prepared, "parts": parts, "cohort": cohort}
+    merge_slide(folder / "slide.npz", digest="a", **inputs, **merged)
     return qc, read_corrections(folder / "slide.npz")
 
 

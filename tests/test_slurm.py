@@ -14,7 +14,6 @@ from tests import regression
 
 PROFILE = ROOT / "profiles" / "slurm"
 PLUGIN = ROOT / ".venv" / "slurm"
-LOCAL_RULES = {"record_stamp", "check_block_width", "power", "multilocus"}
 LONG_RULES = {
     *("convert_genotypes", "calibrate_chen_liu", "rate_listed_blocks", "estimate_power"),
     *("analyse_combinations", "study_ld"),
@@ -23,9 +22,10 @@ LONG_RULES = {
 
 def test_every_short_rule_is_in_a_group():
     text = "".join(path.read_text() for path in (ROOT / "workflow" / "rules").glob("*.smk"))
-    rules = set(re.findall(r"^ *rule (\w+):", text, re.MULTILINE))
+    rules = re.split(r"^ *rule ", text, flags=re.MULTILINE)[1:]
+    submitted = {rule.split(":")[0] for rule in rules if "localrule: True" not in rule}
     groups = yaml.safe_load((PROFILE / "config.yaml").read_text())["groups"]
-    assert {entry.split("=")[0] for entry in groups} == rules - LOCAL_RULES - LONG_RULES
+    assert {entry.split("=")[0] for entry in groups} == submitted - LONG_RULES
 
 
 @pytest.mark.skipif(not shutil.which("slurmctld"), reason="SLURM is not installed")

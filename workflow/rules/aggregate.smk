@@ -1,4 +1,3 @@
-PLANNED = SETTINGS["slide"]["cases"] is not None
 PROVENANCE = f"{RESULTS}/provenance.json"
 TARGETS += [PROVENANCE, *([THRESHOLDS, CHROMOSOMES, STUDY_WIDE] if HAS_GENOTYPES else [])]
 
@@ -9,7 +8,7 @@ rule tabulate_thresholds:
         corrections=expand(CORRECTION, method=METHODS),
         minima=MINIMA if PERMUTED else [],
         qc=QC_SUMMARY,
-        stamp=stamp("aggregate", "meff.stages.aggregate", METHODS, ANALYSES, PLANNED),
+        stamp=stamp("aggregate", "meff.stages.aggregate", METHODS, ANALYSES, SLIDE_PLAN.planned),
     output:
         thresholds=THRESHOLDS,
         chromosomes=CHROMOSOMES,
@@ -22,7 +21,7 @@ rule tabulate_thresholds:
         runtime=minutes(5e-6 * COUNT * len(ANALYSES)),
     params:
         analyses=ANALYSES,
-        planned=PLANNED,
+        planned=bool(SLIDE_PLAN.planned),
     script:
         "../scripts/tabulate_thresholds.py"
 

@@ -105,3 +105,4 @@ if HAS_GENOTYPES:
         """The power of a planned study, without the thresholds and the report."""
         input:
             list(POWER_FILES.values()),
+        localrule: True

@@ -79,6 +79,7 @@ if "slide" in METHODS:
         """Join SLIDE's draws into thresholds, genome-wide and by chromosome."""
         input:
             shards=expand(SLIDE_DRAWS, part=SLIDE_PARTS, shard=SLIDE_SHARDS),
+            models=expand(SLIDE_MODELS, part=SLIDE_PARTS),
             parts=expand(PART, part=SLIDE_PARTS),
             bits=expand(PART_BITS, part=SLIDE_PARTS),
             cohort=COHORT,

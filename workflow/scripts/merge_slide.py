@@ -5,6 +5,7 @@ with job(snakemake.log[0]):
     merge_slide(
         snakemake.output.correction,
         files=snakemake.input.shards,
+        models=snakemake.input.models,
         parts=snakemake.input.parts,
         cohort=snakemake.input.cohort,
         **snakemake.params,

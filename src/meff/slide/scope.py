@@ -3,6 +3,7 @@
 TABLE_TESTS = ("trend", "allelic", "trend_exact", "allelic_exact")
 TESTS = (*TABLE_TESTS, "score", "linear")
 LARGEST_GROUP = 8  # of analyses that share one pass of draws, whose tails are in memory together
+FEWEST_CARRIERS = 3  # with fewer, a regression's saddlepoint misses the largest scores
 
 
 def objection(test: str, *, strata: bool = False, planned: bool = False) -> str | None:

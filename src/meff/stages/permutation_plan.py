@@ -8,14 +8,15 @@ from meff.errors import InputError
 from meff.thresholds.levels import permutations_needed
 
 # Seconds for one call in one permutation, and calls' worth of overhead for each variant.
-BIT_SECONDS, FLOAT_SECONDS, OVERHEAD = 6e-13, 1.2e-11, 500
+TABLE_SECONDS, REGRESSION_SECONDS, OVERHEAD = 6e-13, 1.2e-11, 500
 SHORTEST_JOB, LONGEST_JOB = 10, 600
 
 
 def permutation_seconds(analyses: Sequence[Analysis], n_samples: int, n_variants: int) -> float:
     """A rough time for one permutation of the whole genome."""
     rates = (
-        FLOAT_SECONDS if analysis.test in REGRESSIONS else BIT_SECONDS for analysis in analyses
+        REGRESSION_SECONDS if analysis.test in REGRESSIONS else TABLE_SECONDS
+        for analysis in analyses
     )
     return sum(rates) * (n_samples + OVERHEAD) * n_variants
 

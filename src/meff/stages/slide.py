@@ -7,31 +7,32 @@ from typing import Any
 
 import numpy as np
 
-from meff.arrays import Flags, Floats
-from meff.association.catalogue import Analysis
+from meff.arrays import Floats
+from meff.association.catalogue import REGRESSIONS, Analysis
 from meff.association.design import Design
 from meff.cohort import Cohort
 from meff.errors import Note
-from meff.genotypes import chunks
-from meff.slide.scope import TABLE_TESTS, small_sample_remark
+from meff.slide.scope import FEWEST_CARRIERS, small_sample_remark
 from meff.stages.slide_plan import SlidePlan
+from meff.stages.traits import fewest_samples
 from meff.store.atomic import PathLike
 from meff.store.cohort import read_cohort
 from meff.store.corrections import Correction, Limit, MethodResult, write_corrections
 from meff.store.parts import Part
 from meff.store.permutation_shard import open_shard, shard_origin
 from meff.store.shards import shard_range
+from meff.store.slide import read_rare_count
 from meff.thresholds.adjustment import empirical_adjustment
 from meff.thresholds.empirical import minp_threshold
 
 OUTLIER_SHARE = 0.05  # of the residual sum of squares
-FEWEST_CARRIERS = 3  # with fewer, a saddlepoint misses the largest scores
 
 
 def merge_slide(
     output: PathLike,
     *,
     files: Sequence[PathLike],
+    models: Sequence[PathLike],
     parts: Sequence[PathLike],
     cohort: PathLike,
     plan: SlidePlan,
@@ -67,7 +68,7 @@ def merge_slide(
     ]
     if analyses:
         people = read_cohort(cohort)
-        doubts = *_doubts(people, analyses, options), *_regression_doubts(people, analyses, parts)
+        doubts = *_doubts(people, analyses, options), *_regression_doubts(people, analyses, models)
         notes += [Note(text, warning=True) for text in doubts]
     write_corrections(output, MethodResult("slide", corrections, notes))
 
@@ -81,7 +82,7 @@ def _limits(min_p: Floats, chromosome: str | None, alphas: Sequence[float]) -> l
 def _doubts(
     cohort: Cohort, analyses: Sequence[Analysis], options: Mapping[str, Any]
 ) -> Iterator[str]:
-    fewest = int(_fewest_samples(cohort, analyses).sum())
+    fewest = int(fewest_samples(cohort, analyses).sum())
     if options["cases"] is not None:
         fewest = len(cohort.iid)
         yield (
@@ -100,32 +101,20 @@ def _doubts(
 
 
 def _regression_doubts(
-    cohort: Cohort, analyses: Sequence[Analysis], parts: Sequence[PathLike]
+    cohort: Cohort, analyses: Sequence[Analysis], models: Sequence[PathLike]
 ) -> Iterator[str]:
-    regressions = [analysis for analysis in analyses if analysis.test not in TABLE_TESTS]
-    if regressions and (rare := _count_rare(parts, _fewest_samples(cohort, regressions))):
+    if rare := sum(map(read_rare_count, models)):
         yield (
             f"SLIDE's thresholds for `linear` and `score` may be too lenient, because {rare:,} "
             f"variants have fewer than {FEWEST_CARRIERS} carriers. Raise `qc.min_maf`, or use the "
             "threshold from permutation."
         )
-    for trait in dict.fromkeys(analysis.trait for analysis in regressions):
+    for trait in dict.fromkeys(each.trait for each in analyses if each.test in REGRESSIONS):
         if not trait.binary and _has_outlier(Design.from_cohort(cohort, trait)):
             yield (
                 f"SLIDE's threshold for {trait.name!r} may be too lenient, because the trait has "
                 "an extreme value. Transform the trait, or use the threshold from permutation."
             )
-
-
-def _fewest_samples(cohort: Cohort, analyses: Sequence[Analysis]) -> Flags:
-    samples = (np.isfinite(cohort.trait_values(analysis.trait)) for analysis in analyses)
-    return min(samples, key=np.count_nonzero)
-
-
-def _count_rare(parts: Sequence[PathLike], samples: Flags) -> int:
-    runs = (run for part in map(Part, parts) for each in part.chromosomes for run in chunks(each))
-    carriers = (np.sort(run.counts(samples))[:, :2].sum(axis=1) for run in runs)
-    return sum(int(((count > 0) & (count < FEWEST_CARRIERS)).sum()) for count in carriers)
 
 
 def _has_outlier(design: Design) -> bool:

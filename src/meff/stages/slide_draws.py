@@ -5,14 +5,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from meff.association.catalogue import Analysis
+from meff.arrays import Flags
+from meff.association.catalogue import REGRESSIONS, Analysis
 from meff.association.design import Design
+from meff.genotypes import GenotypeSource, chunks
 from meff.progress import Progress
 from meff.slide.normals import stream_key
 from meff.slide.null import RegressionNull, TableNull, fit_null
 from meff.slide.sampler import Sampler
-from meff.slide.scope import LARGEST_GROUP
+from meff.slide.scope import FEWEST_CARRIERS, LARGEST_GROUP
 from meff.slide.tails import draw_minima
+from meff.stages.traits import fewest_samples
 from meff.store.atomic import PathLike
 from meff.store.cohort import read_cohort
 from meff.store.parts import Part
@@ -33,19 +36,19 @@ def prepare_slide(
 ) -> None:
     """`planned` is the numbers of cases and controls, if the genotypes are only a panel."""
     people, chromosomes = read_cohort(cohort), Part(part).chromosomes
-    groups: list[dict[str, TableNull | RegressionNull]] = []
-    latest: dict[str, dict[str, TableNull | RegressionNull]] = {}
+    alike: dict[str, list[tuple[str, TableNull | RegressionNull]]] = defaultdict(list)
     for analysis in analyses:
         null: TableNull | RegressionNull
         if planned:
             null = TableNull.for_panel(analysis.test, len(people.iid), *planned)
         else:
             null = fit_null(analysis.test, Design.from_cohort(people, analysis.trait))
-        digest = null.projection.digest()
-        if digest not in latest or len(latest[digest]) == LARGEST_GROUP:
-            latest[digest] = {}
-            groups.append(latest[digest])
-        latest[digest][analysis.stem] = null
+        alike[null.projection.digest()].append((analysis.stem, null))
+    groups = [
+        dict(members[start : start + LARGEST_GROUP])
+        for members in alike.values()
+        for start in range(0, len(members), LARGEST_GROUP)
+    ]
 
     def models() -> Iterator[tuple[Sampler, Scalings]]:
         progress = Progress(
@@ -59,7 +62,15 @@ def prepare_slide(
                 progress.advance(len(chromosome))
 
     tests = [{stem: null.test for stem, null in group.items()} for group in groups]
-    write_models(output, [chromosome.name for chromosome in chromosomes], tests, models())
+    regressions = [analysis for analysis in analyses if analysis.test in REGRESSIONS]
+    rare = _count_rare(chromosomes, fewest_samples(people, regressions)) if regressions else 0
+    write_models(output, [chromosome.name for chromosome in chromosomes], tests, rare, models())
+
+
+def _count_rare(chromosomes: Sequence[GenotypeSource], samples: Flags) -> int:
+    runs = (run for chromosome in chromosomes for run in chunks(chromosome))
+    carriers = (np.sort(run.counts(samples))[:, :2].sum(axis=1) for run in runs)
+    return sum(int(((count > 0) & (count < FEWEST_CARRIERS)).sum()) for count in carriers)
 
 
 def draw_slide(

@@ -21,6 +21,7 @@ def write_models(
     path: PathLike,
     chromosomes: Sequence[str],
     groups: Sequence[Mapping[str, str]],
+    n_rare: int,
     models: Iterable[tuple[Sampler, Scalings]],
 ) -> None:
     """A group is the tests, by stem, that share draws. `models` has each chromosome's groups."""
@@ -33,7 +34,13 @@ def write_models(
                     if name != "test":
                         yield f"{number}/{member}/{name}", value
 
-    write_archive(path, _KIND, {"chromosomes": list(chromosomes), "groups": list(groups)}, arrays())
+    header = {"chromosomes": list(chromosomes), "groups": list(groups), "n_rare": n_rare}
+    write_archive(path, _KIND, header, arrays())
+
+
+def read_rare_count(path: PathLike) -> int:
+    """The variants with too few carriers for the regressions' tails."""
+    return int(Archive(path, _KIND).header["n_rare"])
 
 
 def read_models(path: PathLike) -> Iterator[tuple[str, list[str], Sampler, Scalings]]:
