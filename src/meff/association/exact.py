@@ -77,10 +77,10 @@ def table_p(
     observed = statistic(reduced, totals, cases)
     if math.isnan(observed):
         return math.nan
-    p = tail(reduced, totals, sum(cases), observed, cases[2], enough, weights)
+    p = tail(reduced, totals, sum(cases), observed, cases[2], enough, weights, NEGLIGIBLE)
     if not p >= RETRY:
         fill_weights(weights, totals, share, DEEP)
-        p = tail(reduced, totals, sum(cases), observed, cases[2], enough, weights)
+        p = tail(reduced, totals, sum(cases), observed, cases[2], enough, weights, NEGLIGIBLE)
         fill_weights(weights, totals, share, SHALLOW)
     return p
 
@@ -131,10 +131,12 @@ def tail(
     likely_homozygous: int,
     enough: float,
     weights: Weights,
+    negligible: float,
 ) -> float:
     """P(statistic >= observed), or a part of it that exceeds `enough`.
 
-    The sum starts at `likely_homozygous` homozygous cases, where its largest terms should be.
+    The sum starts at `likely_homozygous` homozygous cases, where its largest terms should be. It
+    leaves out terms below `negligible` times the sum so far, and so is always a lower bound.
     """
     values, spans = weights
     shift = totals[0] + totals[1] - n_cases
@@ -158,7 +160,7 @@ def tail(
             continue
         weight = values[TWO_COPIES, homozygous]
         everything = weight * values[UNDER_TWO, homozygous + shift]
-        if everything <= NEGLIGIBLE * mass:
+        if everything <= negligible * mass:
             continue
         if model == GENOTYPIC:
             low, high = _accepted_by_pearson(totals, n_cases, homozygous, observed)
@@ -169,7 +171,7 @@ def tail(
             mass += everything
         else:
             offset = totals[0] - n_cases + homozygous
-            mass += weight * _beyond(values, spans, low, high, offset, mass / weight)
+            mass += weight * _beyond(values, spans, low, high, offset, mass / weight, negligible)
         if mass > enough * whole * (1 + STATISTIC_TIE):
             break
     return min(1.0, mass / whole)
@@ -206,7 +208,13 @@ def _within(centre: float, radius: float) -> tuple[int, int]:
 
 @kernel(_nrt=False, forceinline=True)
 def _beyond(
-    values: Floats, spans: Integers, low: int, high: int, offset: int, so_far: float
+    values: Floats,
+    spans: Integers,
+    low: int,
+    high: int,
+    offset: int,
+    so_far: float,
+    negligible: float,
 ) -> float:
     """The weight of all counts of heterozygous cases outside `low` to `high`, summed outwards."""
     first = max(spans[ONE_COPY, 0], spans[NO_COPY, 0] - offset)
@@ -220,7 +228,7 @@ def _beyond(
             inner = values[ONE_COPY, near] * values[NO_COPY, near + offset]
             outer = values[ONE_COPY, far] * values[NO_COPY, far + offset]
             # The terms are log-concave: once they fall, they fall ever faster.
-            if outer < inner and outer < NEGLIGIBLE * (so_far + mass):
+            if outer < inner and outer < negligible * (so_far + mass):
                 break
             near = far + direction
     return mass

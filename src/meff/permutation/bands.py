@@ -35,6 +35,7 @@ PLAUSIBLE_DEVIATIONS = 4
 ROUNDING = 1e-9
 # An exact tail that is a few times the level is proved from its first terms.
 EXACT_SLACK = 3
+PROOF_NEGLIGIBLE = 1e-3
 
 
 def open_bands(
@@ -156,7 +157,10 @@ def _prove_critical(
                     continue
                 while value > 0:
                     start = _likely_homozygous(margins, cases, value)
-                    if exact.tail(reduced, margins, cases, value, start, level, weights) > level:
+                    bound = exact.tail(
+                        reduced, margins, cases, value, start, level, weights, PROOF_NEGLIGIBLE
+                    )
+                    if bound > level:
                         break
                     value = max(0.0, 0.9 * value - 0.1)
                 proved = value

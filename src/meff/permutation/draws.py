@@ -19,12 +19,11 @@ class Shuffler:
         self._design, self._seed = design, np.uint64(seed)
         edges = design.stratum_edges
         self._starts = edges[design.stratum_numbers].astype(np.uint32)
-        self._targets = np.empty_like(self._starts)
 
     def shuffle(self, values: Floats, draw: int) -> Floats:
         """Permute values that are in the order of the design's rows."""
         shuffled = np.empty_like(values)
-        _shuffle(self._seed, draw, self._starts, self._targets, values, shuffled)
+        _shuffle(self._seed, draw, self._starts, values, shuffled)
         return shuffled
 
     def case_tiles(self, draws: Integers) -> Words:
@@ -37,7 +36,7 @@ class Shuffler:
         for number, tile in enumerate(tiles):
             octets[:] = 0
             lanes = draws[number * BIT_LANES : (number + 1) * BIT_LANES]
-            _pack(self._seed, lanes, self._starts, self._targets, labels, labels.copy(), octets)
+            _pack(self._seed, lanes, self._starts, labels, labels.copy(), octets)
             tile.view(np.uint8)[design.rows] = octets.T
         return tiles
 
@@ -62,21 +61,14 @@ def _fill_uniforms(seed: Any, draw: int, values: Floats) -> None:
 
 @kernel
 def _shuffle(
-    seed: Any,
-    draw: int,
-    starts: NDArray[np.uint32],
-    targets: NDArray[np.uint32],
-    values: NDArray[Any],
-    shuffled: NDArray[Any],
+    seed: Any, draw: int, starts: NDArray[np.uint32], values: NDArray[Any], shuffled: NDArray[Any]
 ) -> None:
-    """Fisher and Yates's shuffle, inside out. The first loop is apart so that it vectorises."""
+    """Fisher and Yates's shuffle, inside out."""
     key = _random(_random(seed, 0), draw)
     for position in range(len(values)):
         choices = np.uint64(position + 1 - starts[position])
         chosen = ((_random(key, position) >> np.uint64(24)) * choices) >> np.uint64(40)
-        targets[position] = starts[position] + chosen
-    for position in range(len(values)):
-        target = targets[position]
+        target = starts[position] + chosen
         shuffled[position] = shuffled[target]
         shuffled[target] = values[position]
 
@@ -86,13 +78,12 @@ def _pack(
     seed: Any,
     draws: Integers,
     starts: NDArray[np.uint32],
-    targets: NDArray[np.uint32],
     labels: NDArray[np.uint8],
     shuffled: NDArray[np.uint8],
     octets: NDArray[np.uint8],
 ) -> None:
     for lane in range(len(draws)):
-        _shuffle(seed, draws[lane], starts, targets, labels, shuffled)
+        _shuffle(seed, draws[lane], starts, labels, shuffled)
         octet = octets[lane >> 3]
         for position in range(len(labels)):
             octet[position] |= shuffled[position] << (lane & 7)
