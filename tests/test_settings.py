@@ -110,3 +110,4 @@ def test_shards_fill_the_cores_only_when_they_are_worth_starting():
     assert count_shards(seconds=5, n_parts=1, cores=64) == 1
     assert count_shards(seconds=400, n_parts=2, cores=8) == 4
     assert count_shards(seconds=66_000, n_parts=22, cores=1) == 5
+    assert count_shards(seconds=66_000, n_parts=22, cores=1, setup=30_000) == 3

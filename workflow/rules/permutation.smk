@@ -1,4 +1,9 @@
-from meff.stages.permutation_plan import check_count, count_shards, permutation_seconds
+from meff.stages.permutation_plan import (
+    check_count,
+    count_shards,
+    permutation_seconds,
+    setup_seconds,
+)
 from meff.store.shards import plan_shards, shard_range
 
 COUNT = SETTINGS["permutation"]["count"]
@@ -12,9 +17,12 @@ SHARD = f"{SHARD_FOLDER}/{{shard}}.{{part}}.npz"
 N_SHARDS = SETTINGS["permutation"]["shards"]
 if N_SHARDS == "auto":
     SECONDS = COUNT * permutation_seconds(ANALYSES, SURVEY.n_samples, SURVEY.n_variants)
-    N_SHARDS = count_shards(SECONDS, len(PARTS), LOCAL_CORES)
+    SETUP = setup_seconds(ANALYSES, SURVEY.n_samples, SURVEY.n_variants)
+    N_SHARDS = count_shards(SECONDS, len(PARTS), LOCAL_CORES, SETUP)
 SHARDS = plan_shards(SHARD_FOLDER, COUNT, N_SHARDS)
 PART_SECONDS = permutation_seconds(ANALYSES, *PART_SHAPE)
+PART_SETUP = setup_seconds(ANALYSES, *PART_SHAPE)
+SHARD_SECONDS = lambda w: PART_SETUP + len(shard_range(w.shard)) * PART_SECONDS
 MIN_P = f"{RESULTS}/permutation/{{stem}}.tsv"
 STEMS = [analysis.stem for analysis in ANALYSES]
 
@@ -38,7 +46,7 @@ rule permute_shard:
         ENVIRONMENT
     resources:
         mem_mb=memory(min(1000, 50 + 1e-5 * COUNT * len(ANALYSES) * (SURVEY.n_samples + 1000))),
-        runtime=lambda w, attempt: minutes(len(shard_range(w.shard)) * PART_SECONDS)(w, attempt),
+        runtime=lambda w, attempt: minutes(SHARD_SECONDS(w))(w, attempt),
     params:
         analyses=ANALYSES,
         seed=SETTINGS["seed"],
