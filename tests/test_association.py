@@ -145,7 +145,7 @@ def test_a_variant_that_is_a_covariate_has_no_p_value(test, example):
             "'column 2'.*separates",
         ),
         ("score", {"covariates": np.arange(40) < 3}, "'column 1'.*separates"),
-        ("score", {"strata": np.arange(40) < 3}, "a stratum with only cases"),
+        ("score", {"strata": np.arange(40) < 3}, "a stratum of 3 samples has only cases"),
         ("linear", {"covariates": np.arange(40) < 20}, "explain the trait completely"),
         ("linear", {"covariates": np.eye(40)[:, :38]}, "too few"),
         ("linear", {"covariates": np.full(40, np.inf)}, "must be finite"),

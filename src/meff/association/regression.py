@@ -93,16 +93,23 @@ class LogisticModel(NullModel):
             )
         if fit.separated:
             raise InputError(
-                f"the logistic model of {design.name} has no finite fit: {_separator(design, fit)} "
-                "separates cases from controls. Leave it out, or merge its rare groups."
+                f"the logistic model of {design.name} has no finite fit: {_separation(design, fit)}"
             )
         loadings = self.basis * fit.weights[:, None] @ fit.whitening.T
         super().__init__(design, design.values - fit.fitted, fit.weights, loadings)
 
 
-def _separator(design: Design, fit: LogisticFit) -> str:
-    if (design.stratum_cases % np.diff(design.stratum_edges) == 0).any():
-        return "a stratum with only cases or only controls"
+def _separation(design: Design, fit: LogisticFit) -> str:
+    """What separates cases from controls, and what to do about it."""
+    for cases, size in zip(design.stratum_cases, np.diff(design.stratum_edges), strict=True):
+        if cases in (0, size):
+            return (
+                f"a stratum of {size:,} samples has only {'cases' if cases else 'controls'}. Merge "
+                "it with another, exclude its samples, or use the test `cmh` without covariates."
+            )
     columns = dict(zip(design.covariate_names, design.covariates.T, strict=True))
     name = max(design.basis.kept, key=lambda name: abs(np.corrcoef(columns[name], fit.drift)[0, 1]))
-    return f"the covariate {name!r}, alone or with others,"
+    return (
+        f"the covariate {name!r}, alone or with others, separates cases from controls. "
+        "Leave it out, or merge its rare groups."
+    )
