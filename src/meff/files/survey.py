@@ -65,7 +65,8 @@ def survey(settings: Settings) -> Survey:
     lists = sum(map(_megabytes_when_read, input_files(settings, [])))
     quick = lists <= CHECKED_MEGABYTES
     traits = read_study(settings, roster).labels if quick else read_trait_labels(settings, roster)
-    n_parts = max(1, min(n_chromosomes, int(wanted)))
+    # A power of two divides evenly among the usual numbers of cores.
+    n_parts = max(1, min(n_chromosomes, 2 ** round(np.log2(wanted))))
     return Survey(files, len(roster.samples), n_variants, traits, n_parts, sources, lists)
 
 
