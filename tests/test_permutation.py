@@ -196,6 +196,16 @@ def test_batches_ranges_and_other_traits_change_no_bit(monkeypatch):
             assert_array_equal(part[test][::-1], expected[test][:, 37:])
 
 
+def test_a_level_learnt_from_weaker_ld_hides_no_minimum():
+    rng = np.random.default_rng(4)
+    weak, strong = random_codes(rng, 70, 400), random_codes(rng, 70, 4).repeat(100, axis=1)
+    trait = binary_trait(rng, 70, 30)
+    chromosomes = [Genotypes.from_codes(codes) for codes in (weak, strong)]
+    (found,) = engine.minima(chromosomes, [(Design.from_arrays(trait), ["trend"])], range(200), 5)
+    expected = naive.min_p("trend", strong[:, ::100], trait, range(200), seed=5)
+    assert_allclose(found["trend"][1], expected, rtol=1e-8)
+
+
 def test_all_orders_are_equally_likely():
     values = np.arange(6.0)
     shuffler = Shuffler(Design.from_arrays(values, strata=[0, 0, 0, 0, 1, 1]), seed=1)

@@ -7,10 +7,14 @@ from pathlib import Path
 from typing import Any, overload
 
 import numba
+from numba.core.registry import cpu_target
 
 from meff.sources import PACKAGE, source_digest
 
 Function = Callable[..., Any]
+
+# Numba's cache is keyed by the same features, so kernels may depend on this.
+AVX512 = "+avx512dq" in cpu_target.target_context.codegen().magic_tuple()[2].split(",")
 
 
 @overload

@@ -9,14 +9,17 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 from numpy.typing import DTypeLike, NDArray
+
+from meff.compiled import AVX512
 
 ROW_WORDS = 8
 BIT_LANES = 64 * ROW_WORDS
 SUM_LANES = 16
 CACHE_LINE = 64
-
+_MAJORITY, _PARITY = 0b11101000, 0b10010110
 
 _LAYOUTS = {
     types.uint64: (ir.IntType(64), ROW_WORDS),
@@ -103,15 +106,29 @@ both, either, toggle = _lanewise("and_"), _lanewise("or_"), _lanewise("xor")
 plus, minus, times = _lanewise("add"), _lanewise("sub"), _lanewise("mul")
 
 
+def _ternary(builder: Any, truth_table: int, *rows: Any) -> Any:
+    row, table = rows[0].type, ir.IntType(32)(truth_table)
+    function = cgutils.get_or_insert_function(
+        builder.module,
+        ir.FunctionType(row, [row, row, row, table.type]),
+        "llvm.x86.avx512.pternlog.q.512",
+    )
+    return builder.call(function, [*rows, table])
+
+
 @intrinsic
 def full_add(typing: Any, first: Any, second: Any, third: Any) -> Any:
     """Add three bits in every lane, and give the carry and the sum."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         a, b, c = arguments
-        odd = builder.xor(b, c)
-        carry = builder.xor(b, builder.and_(odd, builder.xor(a, b)))
-        return context.make_tuple(builder, signature.return_type, [carry, builder.xor(a, odd)])
+        if AVX512:
+            # LLVM would not find these two instructions, and spends three or four.
+            bits = [_ternary(builder, table, a, b, c) for table in (_MAJORITY, _PARITY)]
+        else:
+            odd = builder.xor(b, c)
+            bits = [builder.xor(b, builder.and_(odd, builder.xor(a, b))), builder.xor(a, odd)]
+        return context.make_tuple(builder, signature.return_type, bits)
 
     return types.UniTuple(first, 2)(first, second, third), emit
 

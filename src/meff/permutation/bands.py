@@ -33,8 +33,8 @@ DOMINANT_SCORE, RECESSIVE_SCORE, ADDITIVE_SCORE = range(3)
 UNLIMITED = 1 << 40
 PLAUSIBLE_DEVIATIONS = 4
 ROUNDING = 1e-9
-# An exact tail that is a few times the level is proved from its first terms.
-EXACT_SLACK = 3
+# An exact tail that is twice the level is proved from its first terms.
+EXACT_SLACK = 2
 PROOF_NEGLIGIBLE = 1e-3
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from meff.arrays import Floats, Integers, Words
 from meff.association.design import Design
-from meff.compiled import kernel
+from meff.compiled import AVX512, kernel
 from meff.counting.vectors import BIT_LANES, ROW_WORDS, aligned_zeros
 from meff.splitmix import STRIDE, mix
 
@@ -65,12 +65,21 @@ def _shuffle(
 ) -> None:
     """Fisher and Yates's shuffle, inside out."""
     key = _random(_random(seed, 0), draw)
+    # A loop of its own pays only where vectors can multiply 64-bit numbers.
+    targets = np.empty(len(values) if AVX512 else 0, np.uint32)
+    for position in range(len(targets)):
+        targets[position] = _target(key, position, starts[position])
     for position in range(len(values)):
-        choices = np.uint64(position + 1 - starts[position])
-        chosen = ((_random(key, position) >> np.uint64(24)) * choices) >> np.uint64(40)
-        target = starts[position] + chosen
+        target = targets[position] if AVX512 else _target(key, position, starts[position])
         shuffled[position] = shuffled[target]
         shuffled[target] = values[position]
+
+
+@kernel
+def _target(key: Any, position: int, start: int) -> Any:
+    """A uniform choice from `start` to `position`."""
+    choices = np.uint64(position + 1 - start)
+    return np.uint64(start) + ((_random(key, position) >> np.uint64(24)) * choices >> np.uint64(40))
 
 
 @kernel

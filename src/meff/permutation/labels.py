@@ -2,6 +2,7 @@
 
 A pass screens at a fixed level and so finds every p-value at or below it. The level is chosen so
 that nearly all permutations have such a value; the others get another pass at a higher level.
+Levels change the time, never the result.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,6 +20,9 @@ from meff.permutation.screen import Bands, Hits, find_hits
 
 EXPECTED_HITS = 32  # in a permutation, if the variants were independent
 LEVEL_GROWTH = 8
+# Rough costs, in that of one call in one permutation: a hit, and drawing one sample's label.
+HIT_COST, LABEL_COST = 500_000, 3000
+PASS_DRAWS = 4000  # a pass's lists and bands cost as much as this many permutations
 
 
 @dataclass(frozen=True)
@@ -67,16 +71,30 @@ class LabelBatch:
     def __init__(self, null: LabelNull, draws: Integers) -> None:
         self.null, self.draws = null, draws
         self.tiles = null.shuffler.case_tiles(draws)
+        self._last: LabelSearch | None = None
 
     def search(self, n_variants: int) -> "LabelSearch":
-        return LabelSearch(self, n_variants)
+        level = min(1.0, self._cheapest_hits(n_variants) / max(n_variants, 1))
+        self._last = LabelSearch(self, n_variants, level)
+        return self._last
+
+    def _cheapest_hits(self, n_variants: int) -> float:
+        """Weigh hits against a second pass, supposing LD like that of the last chromosome."""
+        if self._last is None:
+            return EXPECTED_HITS
+        needed = np.sort(self._last.smallest.max(axis=0)) * self._last.n_variants
+        hits = EXPECTED_HITS * np.geomspace(1 / 8, 1, 13)
+        unsure = len(needed) - np.searchsorted(needed, hits, side="right")
+        second_pass = n_variants * (unsure + PASS_DRAWS * (unsure > 0)) + LABEL_COST * unsure
+        costs = HIT_COST * hits * len(needed) + self.null.design.n_samples * second_pass
+        return float(hits[costs.argmin()])
 
 
 class LabelSearch:
-    def __init__(self, batch: LabelBatch, n_variants: int) -> None:
+    def __init__(self, batch: LabelBatch, n_variants: int, level: float) -> None:
         self._null, self._draws = batch.null, batch.draws
+        self.n_variants, self._level = n_variants, level
         self.smallest = np.ones((len(self._null.tests), len(batch.draws)))
-        self._level = min(1.0, EXPECTED_HITS / max(n_variants, 1))
         self._begin_pass(np.arange(len(self.smallest)), np.arange(len(batch.draws)), batch.tiles)
 
     def scan(self, chunk: Chunk) -> None:
