@@ -1,6 +1,7 @@
 """The whole workflow on two cores, beside PLINK 1.9's permutations alone on two threads.
 
-Times are wall-clock, from the fileset to the report, with the kernels already compiled. PLINK gets
+Times are wall-clock, from the fileset to the report, with the kernels already compiled. A shared
+machine's speed drifts, so meff's is the mean of a run before PLINK's and one after it. PLINK gets
 the same filters. Needs `plink1.9`. The real genome is HLC, from the Debian package gemma-doc; its
 trait is quantitative, and is cut at the median.
 """
@@ -26,9 +27,12 @@ PERMUTATIONS_ONLY = {
 
 def race(folder: Path, prefix: Path, config: dict[str, Any]) -> list[float]:
     count = config.get("permutation", {"count": 10_000})["count"]
-    ours = measure(lambda: run_workflow(folder, {"genotypes": str(prefix), **config})).wall
+    config = {"genotypes": str(prefix), **config}
     command = [*PLINK.split(), "--bfile", prefix, "--model", "trend-only", f"mperm={count}"]
+    before = measure(lambda: run_workflow(folder / "before", config)).wall
     plinks = measure(lambda: run(*command, folder=folder)).wall
+    after = measure(lambda: run_workflow(folder / "after", config)).wall
+    ours = (before + after) / 2
     return [ours, plinks, plinks / ours]
 
 

@@ -79,6 +79,13 @@ def test_slabs_of_samples_add_up(n_samples, slab_words, monkeypatch, example):
     assert_matches_naive(codes, trait, ["trend", "recessive", "linear"], 12)
 
 
+@pytest.mark.parametrize("n_samples", [65_535, 65_536])
+def test_the_last_study_with_narrow_indices_and_the_first_without(n_samples):
+    rng = np.random.default_rng(n_samples)
+    codes = random_codes(rng, n_samples, 4, missing=0.01)
+    assert_matches_naive(codes, binary_trait(rng, n_samples, 20_000), ["trend", "linear"], 1)
+
+
 def test_more_cases_than_sixteen_bits_hold():
     rng = np.random.default_rng(1)
     codes = random_codes(rng, 140_000, 4, missing=0.01)

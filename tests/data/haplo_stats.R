@@ -1,6 +1,6 @@
 # Writes haplo_stats.tsv. From the project's root (haplo.stats, PLINK 1.9):
-#   plink1.9 --bfile resources/example/eur --keep-allele-order --recode A --out /tmp/eur
-#   Rscript tests/data/haplo_stats.R /tmp/eur.raw > tests/data/haplo_stats.tsv
+#   plink1.9 --bfile resources/example/eur --keep-allele-order --recode A --out eur
+#   Rscript tests/data/haplo_stats.R eur.raw > tests/data/haplo_stats.tsv
 suppressMessages(library(haplo.stats))
 set.seed(1)
 lines <- strsplit(readLines(commandArgs(TRUE)[1])[-1], " ")

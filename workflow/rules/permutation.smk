@@ -68,6 +68,7 @@ rule merge_permutations:
         tables=expand(MIN_P, stem=STEMS),
     log:
         f"{LOGS}/merge_permutations.log",
+    priority: 10
     conda:
         ENVIRONMENT
     resources:
@@ -93,6 +94,7 @@ rule find_minp_thresholds:
         f"{LOGS}/find_minp_thresholds/{{method}}.log",
     wildcard_constraints:
         method="permutation|beta",
+    priority: 10
     conda:
         ENVIRONMENT
     resources:

@@ -6,11 +6,10 @@ The arithmetic is modulo 2 ** depth, where depth is the number of rows.
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from meff.arrays import Words
 from meff.compiled import kernel
-from meff.counting.differences import GROUP
+from meff.counting.differences import GROUP, Indices
 from meff.counting.vectors import bit_at, both, broadcast, either, full_add, load, store, toggle
 
 MIN_DEPTH = 7  # the rows that `count_rows` keeps in registers
@@ -67,7 +66,7 @@ def count_rows(
     at: int,
     depth: int,
     tile: Words,
-    samples: NDArray[np.uint32],
+    samples: Indices,
     start: int,
     stop: int,
     subtract: bool,
@@ -105,7 +104,7 @@ def _add_to_row(work: Words, at: int, flip: Any, term: Any, carry: Any) -> Any:
 
 @step
 def _count_eight(
-    fours: Any, twos: Any, ones: Any, tile: Words, samples: NDArray[np.uint32], entry: int
+    fours: Any, twos: Any, ones: Any, tile: Words, samples: Indices, entry: int
 ) -> Any:
     first, twos, ones = _count_four(twos, ones, tile, samples, entry)
     second, twos, ones = _count_four(twos, ones, tile, samples, entry + 4)
@@ -114,7 +113,7 @@ def _count_eight(
 
 
 @step
-def _count_four(twos: Any, ones: Any, tile: Words, samples: NDArray[np.uint32], entry: int) -> Any:
+def _count_four(twos: Any, ones: Any, tile: Words, samples: Indices, entry: int) -> Any:
     # Unsigned indices spare Numba's check for negative ones.
     a, b = samples[np.uint64(entry)], samples[np.uint64(entry + 1)]
     c, d = samples[np.uint64(entry + 2)], samples[np.uint64(entry + 3)]

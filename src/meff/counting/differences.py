@@ -19,6 +19,8 @@ GROUP = 16  # lists are padded to a multiple of this
 SLAB_WORDS = 80  # words of 64 samples whose rows, at 64 bytes each, fit in an L2 cache
 NO_PARENT = -1
 
+Indices = NDArray[np.uint16] | NDArray[np.uint32]
+
 
 class Differences(NamedTuple):
     """In each slab of samples, plane p of variant v subtracts list 6v + 2p and adds the next.
@@ -30,7 +32,7 @@ class Differences(NamedTuple):
 
     parents: Integers  # variants x 3
     edges: Integers  # slabs x (6 variants + 1)
-    samples: NDArray[np.uint32]
+    samples: Indices
 
 
 def differences(genotypes: Genotypes) -> Differences:
@@ -42,7 +44,9 @@ def differences(genotypes: Genotypes) -> Differences:
     sizes = np.zeros((n_slabs, 6 * len(planes) + 1), np.int64)
     _measure_lists(planes, parents, slabs, sizes[:, 1:])
     edges = np.cumsum(-(-sizes // GROUP) * GROUP).reshape(sizes.shape)
-    samples = np.full(edges[-1, -1], genotypes.n_samples, np.uint32)
+    # Narrow indices leave more of the cache to the rows.
+    index = np.uint16 if genotypes.n_samples < 1 << 16 else np.uint32
+    samples: Any = np.full(edges[-1, -1], genotypes.n_samples, index)
     _list_samples(planes, parents, slabs, edges, samples)
     return Differences(parents, edges, samples)
 
@@ -85,7 +89,7 @@ def _measure_lists(planes: Words, parents: Integers, slabs: Integers, sizes: Int
 
 @kernel(_nrt=False)
 def _list_samples(
-    planes: Words, parents: Integers, slabs: Integers, edges: Integers, samples: NDArray[np.uint32]
+    planes: Words, parents: Integers, slabs: Integers, edges: Integers, samples: Indices
 ) -> None:
     for number in range(6 * len(planes)):
         variant, plane, adding = number // 6, number // 2 % 3, number % 2

@@ -62,6 +62,18 @@ class LabelNull:
         self.case_chances = design.spread(chances[design.stratum_numbers])
         # The labels, and the hits that wait to be evaluated.
         self.bytes_per_draw = design.n_samples // 8 + 200 * EXPECTED_HITS
+        # For each draw, the expected hits that would have sufficed on the last chromosome.
+        self.hits_needed = np.empty(0)
+
+    def cheapest_hits(self, n_variants: int, n_draws: int) -> float:
+        """Weigh hits against a second pass, supposing LD like that of the last chromosome."""
+        if not len(self.hits_needed):
+            return EXPECTED_HITS
+        hits = EXPECTED_HITS * np.geomspace(1 / 8, 1, 13)
+        unsure = n_draws * (self.hits_needed > hits[:, None]).mean(axis=1)
+        second_pass = n_variants * (unsure + PASS_DRAWS * (unsure > 0)) + LABEL_COST * unsure
+        costs = HIT_COST * hits * n_draws + self.design.n_samples * second_pass
+        return float(hits[costs.argmin()])
 
     def draw(self, draws: Integers) -> "LabelBatch":
         return LabelBatch(self, draws)
@@ -71,29 +83,17 @@ class LabelBatch:
     def __init__(self, null: LabelNull, draws: Integers) -> None:
         self.null, self.draws = null, draws
         self.tiles = null.shuffler.case_tiles(draws)
-        self._last: LabelSearch | None = None
 
     def search(self, n_variants: int) -> "LabelSearch":
-        level = min(1.0, self._cheapest_hits(n_variants) / max(n_variants, 1))
-        self._last = LabelSearch(self, n_variants, level)
-        return self._last
-
-    def _cheapest_hits(self, n_variants: int) -> float:
-        """Weigh hits against a second pass, supposing LD like that of the last chromosome."""
-        if self._last is None:
-            return EXPECTED_HITS
-        needed = np.sort(self._last.smallest.max(axis=0)) * self._last.n_variants
-        hits = EXPECTED_HITS * np.geomspace(1 / 8, 1, 13)
-        unsure = len(needed) - np.searchsorted(needed, hits, side="right")
-        second_pass = n_variants * (unsure + PASS_DRAWS * (unsure > 0)) + LABEL_COST * unsure
-        costs = HIT_COST * hits * len(needed) + self.null.design.n_samples * second_pass
-        return float(hits[costs.argmin()])
+        return LabelSearch(self, n_variants)
 
 
 class LabelSearch:
-    def __init__(self, batch: LabelBatch, n_variants: int, level: float) -> None:
+    def __init__(self, batch: LabelBatch, n_variants: int) -> None:
         self._null, self._draws = batch.null, batch.draws
-        self.n_variants, self._level = n_variants, level
+        self._n_variants = max(n_variants, 1)
+        hits = self._null.cheapest_hits(n_variants, len(batch.draws))
+        self._level = min(1.0, hits / self._n_variants)
         self.smallest = np.ones((len(self._null.tests), len(batch.draws)))
         self._begin_pass(np.arange(len(self.smallest)), np.arange(len(batch.draws)), batch.tiles)
 
@@ -110,6 +110,7 @@ class LabelSearch:
         self.smallest[np.ix_(self._tests, self._lanes)] = self._pass.smallest
         unsure = self.smallest > self._level
         if not unsure.any():
+            self._null.hits_needed = self._n_variants * self.smallest.max(axis=0)
             return True
         self._level = min(LEVEL_GROWTH * self._level, self.smallest.max())
         tests, lanes = np.flatnonzero(unsure.any(axis=1)), np.flatnonzero(unsure.any(axis=0))
