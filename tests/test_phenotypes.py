@@ -179,6 +179,12 @@ def test_faults_name_the_file_line_and_cause(read, text, options, message):
         read(text, **options)
 
 
+def test_an_unused_column_shows_that_points_may_mark_thousands(read):
+    text = "IID;x;y\n7;1.200;174,5\nNA;1.237;183,25\ns5;980;170\n"
+    with pytest.raises(InputError, match=r"line 2: '1\.200'.*ambiguous"):
+        read(text, columns=["x"])
+
+
 def test_names_stay_text_and_stems_are_safe(read):
     header = "IID\tLDL (mg/dl)\tldl mg dl\t../{x}\n"
     labels = read(header + "7\t1\t2\t3\nNA\t4\t5\t6\ns5\t7\t8\t9\n").labels

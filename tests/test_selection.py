@@ -39,6 +39,14 @@ def test_each_selection_has_its_reason(run, tmp_path):
     assert "6 of its 7 IDs matched" in found.notes
 
 
+def test_regions_on_absent_chromosomes_are_reported(run):
+    usual = run("1 100 300\n6 1 9\nX 1 9\n", keep={"regions": "list.txt"})
+    assert "genotypes lack: '6', 'X'." in usual.notes
+    assert "genotypes lack" not in usual.warnings
+    spoilt = run("1 100 300\n2E+00 1 900\n", keep={"regions": "list.txt"})
+    assert "genotypes lack: '2e+00'." in spoilt.warnings.lower()
+
+
 def test_chromosomes_in_any_spelling(run):
     assert run(chromosomes=["chr2"]).kept() == ["v4", "v5", "v6", "v7"]
     assert "'3', which the genotypes lack" in run(chromosomes=[1, 2, 3]).warnings

@@ -115,6 +115,10 @@ class RegionSet:
             starts, ends = np.array([(-1, -1), *sorted(pairs)]).T
             self._spans[chromosome] = starts, np.maximum.accumulate(ends)
 
+    @property
+    def chromosomes(self) -> list[str]:
+        return list(self._spans)
+
     def contains(self, chromosome: str, positions: Integers) -> Flags:
         if chromosome not in self._spans:
             return np.zeros(len(positions), bool)

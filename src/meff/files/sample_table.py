@@ -17,6 +17,7 @@ from meff.files.wording import counted, examples, quoted
 from meff.settings import suggestion
 
 MAX_CELLS = 50_000_000  # of the columns that are used
+HEAD_CELLS = 100_000
 
 _PEDIGREE = {"sid", "pat", "mat"}
 
@@ -34,6 +35,7 @@ class _Cells:
     lines: list[int]
     columns: dict[int, list[str]]
     delimiter: str | None
+    head: list[str]  # the cells of the first rows, of unused columns too
 
 
 def read_sample_table(
@@ -67,7 +69,9 @@ def read_sample_table(
     chosen = [_find_column(name, titles, path, key) for name in names]
     if len(set(chosen)) < len(chosen):
         raise InputError(f"configuration key `{key}`: names a column of {path} twice")
-    mark = decimal_mark([cells.columns[place] for place in chosen], cells.delimiter)
+    # Semicolons suggest a locale that wrote all columns alike.
+    others = cells.head if cells.delimiter == ";" else []
+    mark = decimal_mark([others, *(cells.columns[place] for place in chosen)], cells.delimiter)
     rows = np.full(len(index), -1)
     rows[ids.match.samples[ids.match.samples >= 0]] = np.flatnonzero(ids.match.samples >= 0)
     columns = [
@@ -102,18 +106,21 @@ def _read_cells(path: Path, index: SampleIndex, names: Sequence[str] | None) -> 
                 place for place in places if place in id_places or fold(first[place]) in wanted
             ]
         lines, kept = [], []
+        head: list[str] = []
         for line, cells in table.all_rows():
             lines.append(line)
+            if len(head) < HEAD_CELLS:
+                head += cells
             kept += [cells[place] for place in places]
             if len(kept) > MAX_CELLS:
                 raise InputError(f"{path}: has more than {MAX_CELLS:,} cells. Name fewer columns.")
     columns = {place: kept[number :: len(places)] for number, place in enumerate(places)}
     if not certain and not _looks_like_header(first, columns.__getitem__, index):
-        return _Cells(None, len(first), lines, columns, table.delimiter)
+        return _Cells(None, len(first), lines, columns, table.delimiter, head)
     if len(lines) == 1:
         raise InputError(f"{path}: has a header but no rows")
     below = {place: column[1:] for place, column in columns.items()}
-    return _Cells(first, len(first), lines[1:], below, table.delimiter)
+    return _Cells(first, len(first), lines[1:], below, table.delimiter, head)
 
 
 def _refuse_samples_above(table: Table, index: SampleIndex) -> None:

@@ -123,7 +123,20 @@ class Selection:
             notes.append(Note(text, warning=bool(doubtful)))
         for action in sorted(self._regions.keys() - self._regions_hit):
             notes.append(Note(f"No variant lies in `{action}.regions`.", warning=True))
-        return notes
+        return notes + list(self._regions_elsewhere())
+
+    def _regions_elsewhere(self) -> Iterator[Note]:
+        """A genome's list suits a study of some chromosomes, but an odd name may be a slip."""
+        known = set(self._keys)
+        for action, regions in self._regions.items():
+            absent = [key for key in regions.chromosomes if key not in known]
+            odd = [key for key in absent if chromosome_number(key) is None and key not in SPECIAL]
+            if absent:
+                text = (
+                    f"`{action}.regions` names chromosomes that the genotypes lack: "
+                    f"{examples(odd or absent, 6)}."
+                )
+                yield Note(text, warning=bool(odd))
 
     def _check_named_chromosomes(self) -> None:
         """A mistyped file name would pass for a chromosome."""
