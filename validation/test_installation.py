@@ -22,7 +22,7 @@ class Installation:
     """A read-only environment outside the checkout, whose user has no compiler."""
 
     def __init__(self, folder: Path, requirement: str) -> None:
-        self.folder, self.bin = folder, folder / "environment" / "bin"
+        self.folder, self.bin = folder, folder / "my environment" / "bin"
         run(sys.executable, "-m", "venv", self.bin.parent)
         for tool in ("bash", "rm", "git", "uname"):
             (self.bin / tool).symlink_to(shutil.which(tool))

@@ -2,6 +2,7 @@
 
 import math
 import os
+import shlex
 import sys
 import time
 from pathlib import Path
@@ -14,6 +15,11 @@ if (SOURCE / "meff").is_dir() and not os.getenv("PYTHONPATH", "").startswith(str
     sys.path.insert(0, str(SOURCE))
     SEARCH_PATH = filter(None, [str(SOURCE), os.getenv("PYTHONPATH")])
     os.environ.update(PYTHONPATH=os.pathsep.join(SEARCH_PATH))
+
+# Snakemake gives Python's path to the shell unquoted, so one with a space must be found by name.
+if shlex.quote(sys.executable) != sys.executable:
+    PYTHON_FOLDER, sys.executable = os.path.split(sys.executable)
+    os.environ.update(PATH=os.pathsep.join([PYTHON_FOLDER, *os.get_exec_path()]))
 
 from meff.association.catalogue import plan_analyses
 from meff.errors import ERROR_MARK, InputError
