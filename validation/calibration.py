@@ -9,7 +9,7 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -52,7 +52,7 @@ def scenarios(codes: Floats) -> list[Scenario]:
     by_stratum = np.array([0.03, 0.08, 0.2])[strata]
     return [
         Scenario(
-            "10% cases", ["trend", "trend_exact", "genotypic", "max3_exact"], cases(0.1), repeats=3
+            "10% cases", ["trend", "trend_exact", "genotypic", "max3_exact"], cases(0.1), repeats=10
         ),
         Scenario("10% cases, confounding strata", ["cmh"], cases(by_stratum), strata=strata),
         Scenario("log-normal trait", ["linear"], skewed(0)),
@@ -70,13 +70,15 @@ def scenarios(codes: Floats) -> list[Scenario]:
 
 
 def count_errors(
-    genotypes: Genotypes, scenario: Scenario, n_traits: int
+    genotypes: Genotypes, scenario: Scenario, numbers: range
 ) -> Counter[tuple[str, str]]:
     rng = np.random.default_rng(list(scenario.name.encode()))
     model = {"covariates": scenario.covariates, "strata": scenario.strata}
     errors: Counter[tuple[str, str]] = Counter()
-    for seed in range(n_traits):
+    for seed in range(numbers.stop):
         trait = scenario.simulate(rng)
+        if seed not in numbers:
+            continue
         null = permute(
             genotypes, trait, tests=scenario.tests, count=PERMUTATIONS, seed=seed, **model
         )
@@ -90,14 +92,19 @@ def count_errors(
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--traits", type=int, default=4000)
-    parser.add_argument("--scenarios", type=int, help="run only the first so many")
+    parser.add_argument("--skip", type=int, default=0, help="leave out the first so many traits")
+    parser.add_argument("--test", help="check this test alone")
     arguments = parser.parse_args()
     codes = mosaic(N_SAMPLES, N_VARIANTS, missing=0.01)
     genotypes = Genotypes.from_codes(codes)
     rows, passed = [], True
-    for scenario in scenarios(codes.clip(0).astype(float))[: arguments.scenarios]:
+    for scenario in scenarios(codes.clip(0).astype(float)):
+        if arguments.test:
+            if arguments.test not in scenario.tests:
+                continue
+            scenario = replace(scenario, tests=[arguments.test])
         n_traits = arguments.traits * scenario.repeats
-        errors = count_errors(genotypes, scenario, n_traits)
+        errors = count_errors(genotypes, scenario, range(arguments.skip, arguments.skip + n_traits))
         for test in scenario.tests:
             rate = proportion(errors[test, "permutation"], n_traits)
             passed &= rate.low <= ALPHA and (rate.high >= ALPHA or test.endswith("_exact"))
@@ -108,7 +115,7 @@ def main() -> int:
     print_table(
         ["Simulated traits", "Test", "Error rate of `permutation`", "Of `bonferroni`"], rows
     )
-    return 0 if passed else 1
+    return 0 if passed and rows else 1
 
 
 if __name__ == "__main__":
