@@ -29,6 +29,11 @@ def chromosome_number(written: str) -> int | None:
     return int(match[1]) if match else None
 
 
+def is_standard(key: str) -> bool:
+    """Whether a `chromosome_key` is a number, X, Y, XY or MT."""
+    return key.isdigit() or key in SPECIAL
+
+
 def chromosome_order(name: str) -> tuple[int, list[str | int], str]:
     """A sorting key: numbers, then X, Y, XY and MT, then other names, with 2 before 10."""
     rank = 0 if name.isdigit() else 1 + SPECIAL.index(name) if name in SPECIAL else 5

@@ -35,7 +35,7 @@ class _Cells:
     lines: list[int]
     columns: dict[int, list[str]]
     delimiter: str | None
-    head: list[str]  # the cells of the first rows, of unused columns too
+    head: list[str]  # first rows that may show the decimal mark, with their unused columns
 
 
 def read_sample_table(
@@ -69,9 +69,7 @@ def read_sample_table(
     chosen = [_find_column(name, titles, path, key) for name in names]
     if len(set(chosen)) < len(chosen):
         raise InputError(f"configuration key `{key}`: names a column of {path} twice")
-    # Semicolons suggest a locale that wrote all columns alike.
-    others = cells.head if cells.delimiter == ";" else []
-    mark = decimal_mark([others, *(cells.columns[place] for place in chosen)], cells.delimiter)
+    mark = decimal_mark([cells.head, *(cells.columns[place] for place in chosen)], cells.delimiter)
     rows = np.full(len(index), -1)
     rows[ids.match.samples[ids.match.samples >= 0]] = np.flatnonzero(ids.match.samples >= 0)
     columns = [
@@ -109,7 +107,8 @@ def _read_cells(path: Path, index: SampleIndex, names: Sequence[str] | None) -> 
         head: list[str] = []
         for line, cells in table.all_rows():
             lines.append(line)
-            if len(head) < HEAD_CELLS:
+            # Semicolons suggest a locale that wrote all columns alike.
+            if table.delimiter == ";" and len(head) < HEAD_CELLS:
                 head += cells
             kept += [cells[place] for place in places]
             if len(kept) > MAX_CELLS:

@@ -15,14 +15,12 @@ from meff.arrays import Floats, Integers, Words
 from meff.association.api import Chunk
 from meff.association.design import Design
 from meff.permutation.bands import open_bands
+from meff.permutation.costs import HIT_COST, LABEL_COST, SETUP_DRAWS
 from meff.permutation.draws import Shuffler
 from meff.permutation.screen import Bands, Hits, find_hits
 
 EXPECTED_HITS = 32  # in a permutation, if the variants were independent
 LEVEL_GROWTH = 8
-# Rough costs, in that of one call in one permutation: a hit, and drawing one sample's label.
-HIT_COST, LABEL_COST = 500_000, 3000
-PASS_DRAWS = 4000  # a pass's lists and bands cost as much as this many permutations
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ class LabelNull:
             return EXPECTED_HITS
         hits = EXPECTED_HITS * np.geomspace(1 / 8, 1, 13)
         unsure = n_draws * (self.hits_needed > hits[:, None]).mean(axis=1)
-        second_pass = n_variants * (unsure + PASS_DRAWS * (unsure > 0)) + LABEL_COST * unsure
+        second_pass = n_variants * (unsure + SETUP_DRAWS * (unsure > 0)) + LABEL_COST * unsure
         costs = HIT_COST * hits * n_draws + self.design.n_samples * second_pass
         return float(hits[costs.argmin()])
 

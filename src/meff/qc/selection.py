@@ -8,7 +8,13 @@ import numpy as np
 from meff.arrays import Flags, Integers, Texts
 from meff.errors import InputError, Note
 from meff.files.bim import VariantRun
-from meff.files.chromosomes import SPECIAL, chromosome_key, chromosome_name, chromosome_number
+from meff.files.chromosomes import (
+    SPECIAL,
+    chromosome_key,
+    chromosome_name,
+    chromosome_number,
+    is_standard,
+)
 from meff.files.lists import read_variant_list
 from meff.files.regions import Region, RegionSet, parse_region, read_regions, region_file
 from meff.files.study import user_path
@@ -130,7 +136,7 @@ class Selection:
         known = set(self._keys)
         for action, regions in self._regions.items():
             absent = [key for key in regions.chromosomes if key not in known]
-            odd = [key for key in absent if chromosome_number(key) is None and key not in SPECIAL]
+            odd = [key for key in absent if not is_standard(key)]
             if absent:
                 text = (
                     f"`{action}.regions` names chromosomes that the genotypes lack: "
@@ -142,7 +148,7 @@ class Selection:
         """A mistyped file name would pass for a chromosome."""
         for action in self._regions:
             for entry in self._settings[action]["regions"]:
-                known = self._key(entry) in (*self._keys, *SPECIAL) or self._key(entry).isdigit()
+                known = self._key(entry) in self._keys or is_standard(self._key(entry))
                 if ":" not in entry and region_file(entry) is None and not known:
                     raise InputError(
                         f"configuration key `{action}.regions`: {quoted(entry)} is no file, "

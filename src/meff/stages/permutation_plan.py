@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from meff.association.catalogue import REGRESSIONS, Analysis
 from meff.errors import InputError
+from meff.permutation.costs import SETUP_DRAWS
 from meff.thresholds.levels import permutations_needed
 
 # Seconds for one call in one permutation, and calls' worth of overhead for each variant.
 TABLE_SECONDS, REGRESSION_SECONDS, OVERHEAD = 6e-13, 1.2e-11, 500
-SETUP_DRAWS = 4000  # a shard's work on each variant, in permutations of a table test
 SHORTEST_JOB, LONGEST_JOB = 10, 600
 
 
